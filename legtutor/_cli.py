@@ -49,7 +49,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("Interrupted.", file=sys.stderr)
         return 130
     comparison = compare(tables)
-    print(_KEY, *map(_as_text, tables.values()), comparison, sep="\n")
+    try:
+        print(_KEY, *map(_as_text, tables.values()), comparison, sep="\n", flush=True)
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough. Python would flush again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0 if comparison.agrees else 1
 
 

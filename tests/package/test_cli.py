@@ -50,6 +50,16 @@ def test_bad_arguments_are_refused_before_any_work(arguments, message, capsys):
     assert "Sampling" not in err
 
 
+def test_a_reader_that_stops_early_causes_no_traceback():
+    command = [sys.executable, "-m", "legtutor", "reproduce", "--quick"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as run:
+        run.stdout.close()
+        assert b"Error" not in run.stderr.read()
+    assert run.returncode == 0
+
+
 @pytest.mark.parametrize(
     ("option", "text"), [("--version", lt.__version__), ("--help", "reproduce")]
 )
