@@ -75,26 +75,59 @@ def peel(
         if not even and len(heaps) <= MOST_ATOMS:
             break
         left, excess = excess, _heaps(x, excess, counts, noise)
-    # A lone heap is an atom if it stands well clear, and is large enough to matter.
+    # A lone heap is an atom if it stands well clear.
     around = np.convolve(left - excess, [0.25, 0.25, 0, 0.25, 0.25])[2:-2]
-    least = max(FEWEST_TIES, min(counts.sum() / 1000, np.sqrt(counts.sum()) / 4))
-    beneath = counts - excess
-    clear = excess >= np.maximum(
-        least, np.maximum(0.8 * beneath, 3 * around * (not grid))
-    )
-    if grid:  # two neighbours may both be low by chance
-        wider = sliding_window_view(np.pad(beneath, 4, "edge"), 9)
-        beneath = np.maximum(beneath, np.median(wider, axis=1))
-        clear &= counts > 1.5 * _summits(counts / noise) * noise
-    clear &= _surprise(counts, beneath) > 1.7 * SIGNIFICANT * np.sqrt(noise) * (
-        beneath > 0
-    )
+    clear = _stands_clear(counts, excess, grid, noise) & (grid | (excess >= 3 * around))
     left = left - excess * clear
     layers[-1] = Layer(np.flatnonzero(left), left[left > 0])
     return layers, atoms + excess * clear
 
 
-def _surprise(count: Any, expected: Any) -> Any:
+def off_the_row(x: Array, counts: Array, grid: bool, noise: float) -> Array:
+    """Return the counts of the atoms that stand between two heaps of an even row.
+
+    Left in, such an atom would join the row, and hide the heaps beside it.
+    """
+    atoms = np.zeros(len(x))
+    excess = (
+        _heaps(x, counts, counts, noise) if grid else counts * _among_strays(x, counts)
+    )
+    row = np.flatnonzero(excess)
+    if len(row) < 2 * FEWEST_HEAPS:
+        return atoms
+    gaps = np.diff(x[row])
+    step = np.quantile(gaps, 0.5, method="higher")
+    origin = x[row[np.abs(gaps - step).argmin()]]
+    turns = (x - origin) / step
+    on_row = np.abs(turns - turns.round()) < 0.01
+    off, row = row[~on_row[row]], row[on_row[row]]
+    if not 0 < len(off) < FEWEST_HEAPS:  # more are a second habit of rounding
+        return atoms
+    plain = (excess == 0) & ~on_row
+    if grid and not plain.any():
+        return atoms
+    beneath = np.interp(x[off], x[plain], counts[plain]) if grid else 0
+    atoms[off] = np.maximum(counts[off] - beneath, 0)
+    tall = atoms > np.interp(x, x[row], excess[row]) / 3
+    return np.asarray(atoms * (tall & _stands_clear(counts, atoms, grid, noise)))
+
+
+def _stands_clear(
+    counts: Array, excess: Array, grid: bool, noise: float
+) -> NDArray[np.bool_]:
+    """Mark each excess that is large, both in itself and beside what lies under it."""
+    least = max(FEWEST_TIES, min(counts.sum() / 1000, np.sqrt(counts.sum()) / 4))
+    beneath = counts - excess
+    clear = excess >= np.maximum(least, 0.8 * beneath)
+    if grid:  # two neighbours may both be low by chance
+        wider = sliding_window_view(np.pad(beneath, 4, "edge"), 9)
+        beneath = np.maximum(beneath, np.median(wider, axis=1))
+        clear &= counts > 1.5 * _summits(counts / noise) * noise
+    needed = 1.7 * SIGNIFICANT * np.sqrt(noise) * (beneath > 0)
+    return np.asarray(clear & (surprise(counts, beneath) > needed))
+
+
+def surprise(count: Any, expected: Any) -> Any:
     """Return the gap in standard errors: the root of a Poisson count has 1/2."""
     return 2 * (np.sqrt(count) - np.sqrt(expected))
 
@@ -106,7 +139,7 @@ def _summits(counts: Array) -> Array:
     """
     padded = sliding_window_view(np.pad(counts, 2, "edge"), 5).T
     near, far = padded[[1, 3]], padded[[0, 4]]
-    steep = (_surprise(near, far) > SIGNIFICANT) & np.all(near >= far, axis=0)
+    steep = (surprise(near, far) > SIGNIFICANT) & np.all(near >= far, axis=0)
     return np.asarray(np.max(steep * near * np.minimum(near / far, 3), axis=0))
 
 
@@ -131,7 +164,7 @@ def _piled_at_end(counts: Array, on_bound: bool) -> bool:
     trend = np.clip(second / third, 1, 3)
     # On a bound, only half of the first value's rounding interval is there to fill.
     expected = max(second * trend, counts[1:4].mean()) / (2 if on_bound else 1)
-    return bool(first > 1.5 * expected and _surprise(first, expected) > 2.5)
+    return bool(first > 1.5 * expected and surprise(first, expected) > 2.5)
 
 
 def _heaps(x: Array, layer: Array, totals: Array, noise: float) -> Array:
@@ -151,7 +184,7 @@ def _heaps(x: Array, layer: Array, totals: Array, noise: float) -> Array:
     crest = between * np.clip(between / np.sqrt(far_left * far_right), 1, 8) ** (1 / 3)
 
     def evidence(expected: Array) -> Array:
-        return np.asarray(_surprise(counts + under, expected + under) / np.sqrt(noise))
+        return np.asarray(surprise(counts + under, expected + under) / np.sqrt(noise))
 
     highest = np.maximum(np.maximum(left, right), crest)
     heap = (counts > 1.2 * highest) & (evidence(highest) > SIGNIFICANT)

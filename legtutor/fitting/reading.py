@@ -54,6 +54,9 @@ def read(
     layers, grid = [heaps.Layer(where, free[where])], False
     if len(where) > 2 and free.max() > 1:
         grid = tally.between is None and heaps.on_grid(x[where], free[where])
+        if atoms is None:
+            free[where] -= heaps.off_the_row(x[where], free[where], grid, noise)
+            where = np.flatnonzero(free)
         found, lone = heaps.peel(x[where], free[where], grid, support, noise)
         if atoms is None:
             free[where] -= lone
@@ -194,9 +197,24 @@ def _repeats(tally: Tally, x: Array, counts: Array) -> float:
     if tally.between is not None:
         below[1:] += np.cumsum(tally.between)
     shares = np.diff(np.interp(x[marks], tally.values, below))
-    crowding = tally.size * shares * steps[marks[1:]] / np.diff(x[marks])
+    per_unit = tally.size * shares / np.diff(x[marks])
+    # A small sample's gaps may not show its rounding, but its digits do.
+    by_chance = np.average(per_unit, weights=shares) * _last_place(x) * counts.sum() / 2
+    pairs = counts @ (counts - 1) / 2
+    if by_chance and heaps.surprise(pairs, by_chance) < heaps.SIGNIFICANT:
+        return 1.0
+    crowding = per_unit * steps[marks[1:]]
     factor = observed / (1 + np.average(crowding, weights=shares))
     return factor if factor > (1.5 if steps.any() else FEW_TIES) else 1.0
+
+
+def _last_place(x: Array) -> float:
+    """Return the unit of the last decimal place that the values use, or 0 for all."""
+    largest = np.abs(x).max()
+    for unit in 10.0 ** (np.floor(np.log10(largest)) - np.arange(7)):
+        if np.abs(x / unit - np.round(x / unit)).max() < 1e-6:
+            return float(unit)
+    return 0.0
 
 
 def _spacing(x: Array, counts: Array) -> str:

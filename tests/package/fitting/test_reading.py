@@ -91,6 +91,32 @@ def test_an_atom_on_a_grid_leaves_no_hole(peaks):
     assert peaks(fitted, -25, 25) == 1
 
 
+@pytest.mark.parametrize("whole", [True, False])
+@pytest.mark.parametrize(
+    ("place", "extra"), [(18, 500), (18, 5000), (21, 2000), (67, 500)]
+)
+def test_an_atom_between_two_heaps_is_set_apart_whole(place, extra, whole):
+    rng, law = R(1), stats.gamma(7, scale=6)
+    steps = rng.choice([1 if whole else 1e-12, 5, 10], 20_000, p=[0.6, 0.25, 0.15])
+    ages = (law.rvs(20_000, rng) / steps).round() * steps
+    fitted = lt.fit(np.append(ages, [place] * extra))
+    share, x = extra / (20_000 + extra), np.arange(10.5, 100)
+    assert fitted.atoms == {place: pytest.approx(share, rel=0.1)}
+    assert fitted.pdf(x) == pytest.approx((1 - share) * law.pdf(x), abs=0.002)
+
+
+@pytest.mark.parametrize(("size", "digits"), [(15, 1), (30, 1), (30, 2), (100, 1)])
+def test_chance_ties_in_a_small_rounded_sample_are_not_repeats(size, digits):
+    samples = [R(seed).normal(0, 10, size).round(digits) for seed in range(50)]
+    assert any(len(np.unique(sample)) < size for sample in samples)
+    assert [lt.fit(sample).effective_size for sample in samples] == [size] * 50
+
+
+def test_a_small_rounded_sample_that_was_entered_twice_counts_once():
+    sample = R(0).normal(0, 10, 30).round(2)
+    assert lt.fit(sample.repeat(2)).effective_size == pytest.approx(30, rel=0.1)
+
+
 def test_a_code_for_missing_values_does_not_stretch_the_rest():
     law = stats.norm(50, 10)
     fitted = lt.fit(np.append(law.rvs(1900, R(0)), [-999] * 100))
