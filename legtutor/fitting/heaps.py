@@ -229,6 +229,10 @@ def _among_strays(x: Array, counts: Array) -> NDArray[np.bool_]:
         if (score := evenness(x[large], counts[large])) > 1.1 * best:
             steps = (x - x[counts.argmax()]) / usual_gap(x[large], counts[large])
             heaps, best = large | (np.abs(steps - steps.round()) < 1e-6), score
+    for end, inward in ((0, 1), (-1, -1)):
+        # Repeated draws could reach this count, but have no reason to do it at an end.
+        others = counts[::inward][1:].max()
+        heaps[end] |= counts[end] >= max(2 * FEWEST_TIES, 2 * others)
     return heaps
 
 

@@ -1,5 +1,7 @@
 """Round, heap, censor and repeat known laws, and ask for the law back."""
 
+from importlib.resources import files
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -115,6 +117,16 @@ def test_chance_ties_in_a_small_rounded_sample_are_not_repeats(size, digits):
 def test_a_small_rounded_sample_that_was_entered_twice_counts_once():
     sample = R(0).normal(0, 10, 30).round(2)
     assert lt.fit(sample.repeat(2)).effective_size == pytest.approx(30, rel=0.1)
+
+
+@pytest.mark.parametrize("support", [(0, 100), None])
+@pytest.mark.parametrize("every", [1, 2, 3, 4, 5, 6])
+def test_a_pile_at_an_end_is_an_atom_among_uneven_ties(every, support):
+    hours = np.loadtxt(files("legtutor") / "data" / "jfk_humidity.csv", skiprows=1)
+    sample = hours[::every]
+    assert lt.fit(sample, support=support).atoms == {
+        100: pytest.approx(np.mean(sample == 100))
+    }
 
 
 def test_a_code_for_missing_values_does_not_stretch_the_rest():
