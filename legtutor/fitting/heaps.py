@@ -112,6 +112,21 @@ def off_the_row(x: Array, counts: Array, grid: bool, noise: float) -> Array:
     return np.asarray(atoms * (tall & _stands_clear(counts, atoms, grid, noise)))
 
 
+def rounded_to(place: int, x: Array, counts: Array) -> float:
+    """Return how many of the values at an atom on a grid were only rounded to it.
+
+    That is its neighbours' level. It is 0 at an end, beside a gap in the grid, and if
+    the count does not stand out, since then nothing tells the two kinds apart.
+    """
+    if not 0 < place < len(x) - 1:
+        return 0.0
+    near = np.arange(max(place - 2, 0), min(place + 3, len(x)))
+    level = float(np.median(counts[near[near != place]]))
+    gaps = np.diff(x[near])
+    even = gaps.max() < 1.6 * gaps.min()
+    return level if even and surprise(counts[place], level) > SIGNIFICANT else 0.0
+
+
 def _stands_clear(
     counts: Array, excess: Array, grid: bool, noise: float
 ) -> NDArray[np.bool_]:

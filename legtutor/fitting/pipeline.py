@@ -80,7 +80,8 @@ def fit(
         series or a Markov chain. Smoothing and bands use it as the sample size.
     atoms : array_like, optional
         The values to set apart as point masses, in place of those inferred. Pass
-        ``()`` for none.
+        ``()`` for none. Inside a grid of rounded values, one that stands out leaves
+        its neighbours' level behind, as values that were only rounded to it.
     rounding : float, optional
         The step to which the values were rounded, in place of the one inferred. With
         0 they are taken as exact, and the series may follow their ties. With 0 and

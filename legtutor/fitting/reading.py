@@ -47,7 +47,10 @@ def read(
     x, counts = tally.values, tally.counts
     free = counts.copy()
     if atoms is not None:
-        free[_places(x, atoms)] = 0
+        named = _places(x, atoms)
+        free[named] = 0
+        if rounding != 0 and tally.between is None and heaps.on_grid(x, counts):
+            free[named] = [heaps.rounded_to(place, x, counts) for place in named]
     elif spread and not rounding and _is_handful(tally):
         free[:] = 0
     where = np.flatnonzero(free)

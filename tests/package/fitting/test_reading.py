@@ -86,9 +86,11 @@ def test_a_point_mass_is_set_apart_and_the_rest_is_fitted_alone(place, method):
     assert fitted.mean() == pytest.approx(sample.mean(), abs=0.002)
 
 
-def test_an_atom_on_a_grid_leaves_no_hole(peaks):
+@pytest.mark.parametrize("said", [{}, {"atoms": [0]}, {"atoms": [0], "rounding": 1}])
+def test_an_atom_on_a_grid_leaves_no_hole(peaks, said):
     sample = np.append(R(0).normal(0, 10, 9000).round(), np.zeros(1000))
-    fitted = lt.fit(sample)
+    fitted = lt.fit(sample, **said)
+    assert fitted.pdf(0) == pytest.approx(0.9 * stats.norm(0, 10).pdf(0), rel=0.05)
     assert fitted.atoms == {0: pytest.approx(0.1, abs=0.005)}
     assert peaks(fitted, -25, 25) == 1
 
