@@ -63,7 +63,10 @@ def read(
         found, lone = heaps.peel(x[where], free[where], grid, support, noise)
         if atoms is None:
             free[where] -= lone
-        if rounding is None and (atoms is None or not lone.any()):
+        else:  # what the user has not named goes back to the base
+            lone[found[0].where] += found[0].counts
+            found[0] = heaps.Layer(np.flatnonzero(lone), lone[lone > 0])
+        if rounding is None:
             layers = [heaps.Layer(where[part.where], part.counts) for part in found]
         else:
             layers = [heaps.Layer(np.flatnonzero(free), free[free > 0])]

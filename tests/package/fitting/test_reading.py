@@ -131,6 +131,16 @@ def test_a_pile_at_an_end_is_an_atom_among_uneven_ties(every, support):
     }
 
 
+def test_heaps_are_still_spread_when_the_user_names_only_some_atoms():
+    rng, law = R(1), stats.gamma(7, scale=6)
+    steps = rng.choice([1, 5, 10], 20_000, p=[0.6, 0.25, 0.15])
+    ages = (law.rvs(20_000, rng) / steps).round() * steps
+    fitted = lt.fit(np.concatenate([ages, [0] * 200, [99] * 200]), atoms=[0])
+    assert list(fitted.atoms) == [0] and "heaped at steps of 5, 10" in repr(fitted)
+    x = np.arange(20, 70)
+    assert fitted.pdf(x) == pytest.approx(law.pdf(x) / 1.02, abs=0.003)
+
+
 def test_a_code_for_missing_values_does_not_stretch_the_rest():
     law = stats.norm(50, 10)
     fitted = lt.fit(np.append(law.rvs(1900, R(0)), [-999] * 100))
