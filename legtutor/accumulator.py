@@ -21,7 +21,8 @@ class Accumulator:
 
     It keeps :math:`\sum_l P_k(\xi_l)` for :math:`k \le 2n + 2` and forgets the
     values. Half of these sums give the coefficients, and the rest their variances.
-    Add two accumulators to merge them. A pickled one opens in every later release.
+    Add two accumulators of the same degree and support to merge them. A pickled one
+    opens in every later release.
 
     Parameters
     ----------
@@ -90,8 +91,9 @@ class Accumulator:
 
         With no `degree`, the smoothing is chosen from the sums, and the accumulator's
         own degree caps the choice. Unlike :func:`fit`, it can neither set ties apart
-        nor change scale. Where ties would spoil the CDF, it falls back to a smoother
-        fit, and says so in a :class:`FitWarning`.
+        nor change scale. If it is choosing the degree, and its sums show that ties
+        spoil the CDF, it falls back to a smoother fit, and says so in a
+        :class:`FitWarning`.
         """
         highest = self._check_request(degree)
         given = None if degree is None else highest

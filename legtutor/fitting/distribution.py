@@ -49,7 +49,8 @@ class FittedDistribution:
     fit says that it was mapped, or smoothed on another scale, the series is in the
     mapped variable on :math:`[-1, 1]`, and so are its coefficients, risk and level.
     For the adaptive method, whatever describes the series, such as :attr:`degree` and
-    :meth:`to_legendre`, raises an `AttributeError` that says why.
+    :meth:`to_legendre`, raises an `AttributeError` that says why, unless the fit is
+    nothing but atoms.
 
     Examples
     --------

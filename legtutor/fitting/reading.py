@@ -215,7 +215,7 @@ def _repeats(tally: Tally, x: Array, counts: Array) -> float:
 
 
 def _last_place(x: Array) -> float:
-    """Return the unit of the last decimal place that the values use, or 0 for all."""
+    """Return the unit of the values' last digit, or 0 if they need over seven."""
     largest = np.abs(x).max()
     for unit in 10.0 ** (np.floor(np.log10(largest)) - np.arange(7)):
         if np.abs(x / unit - np.round(x / unit)).max() < 1e-6:

@@ -44,7 +44,8 @@ def explorer(
         Called as ``draw(ax, **values)``, or with a list of axes if there are several
         panels. It may draw lines, markers, steps, bars, bands, images and plain text,
         and set limits, scales, ticks, labels, a legend and a title, which serves as
-        the read-out. Anything else raises TypeError when the frames are stored.
+        the read-out. Anything else drawn on the axes raises TypeError when the frames
+        are stored. Other settings, and text placed on the figure itself, may be lost.
     sliders
         For each keyword of `draw`, the values that its slider takes.
     alt
