@@ -161,6 +161,8 @@ def test_axe_finds_nothing_serious(open_tab, name, theme, width):
             "kind => document.querySelector(kind)?.toggleAttribute('open')", kind
         )
     page.evaluate(THIN)
+    # A fold fades in, and half-way its text would seem too pale.
+    page.evaluate("document.getAnimations().forEach(fade => fade.finish())")
     # To preload, axe would fetch imported style sheets from the wrong folder.
     options = {"resultTypes": ["violations"], "preload": False}
     results = Axe().run(page, options=options)
