@@ -27,6 +27,13 @@ def distance(fitted, law, low=0.001, high=0.999):
     return np.abs(fitted.cdf(x) - law.cdf(x)).max()
 
 
+def heaped_ages(finest):
+    """Return a law, and 20,000 of its values rounded to `finest`, to 5 or to 10."""
+    rng, law = R(1), stats.gamma(7, scale=6)
+    steps = rng.choice([finest, 5, 10], 20_000, p=[0.6, 0.25, 0.15])
+    return law, (law.rvs(20_000, rng) / steps).round() * steps
+
+
 def chance(size):
     """The gap that an empirical CDF exceeds once in a thousand samples."""
     return stats.kstwobign.isf(0.001) / np.sqrt(size)
@@ -100,9 +107,7 @@ def test_an_atom_on_a_grid_leaves_no_hole(peaks, said):
     ("place", "extra"), [(18, 500), (18, 5000), (21, 2000), (67, 500)]
 )
 def test_an_atom_between_two_heaps_is_set_apart_whole(place, extra, whole):
-    rng, law = R(1), stats.gamma(7, scale=6)
-    steps = rng.choice([1 if whole else 1e-12, 5, 10], 20_000, p=[0.6, 0.25, 0.15])
-    ages = (law.rvs(20_000, rng) / steps).round() * steps
+    law, ages = heaped_ages(finest=1 if whole else 1e-12)
     fitted = lt.fit(np.append(ages, [place] * extra))
     share, x = extra / (20_000 + extra), np.arange(10.5, 100)
     assert fitted.atoms == {place: pytest.approx(share, rel=0.1)}
@@ -132,9 +137,7 @@ def test_a_pile_at_an_end_is_an_atom_among_uneven_ties(every, support):
 
 
 def test_heaps_are_still_spread_when_the_user_names_only_some_atoms():
-    rng, law = R(1), stats.gamma(7, scale=6)
-    steps = rng.choice([1, 5, 10], 20_000, p=[0.6, 0.25, 0.15])
-    ages = (law.rvs(20_000, rng) / steps).round() * steps
+    law, ages = heaped_ages(finest=1)
     fitted = lt.fit(np.concatenate([ages, [0] * 200, [99] * 200]), atoms=[0])
     assert list(fitted.atoms) == [0] and "heaped at steps of 5, 10" in repr(fitted)
     x = np.arange(20, 70)
